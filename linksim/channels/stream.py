@@ -4,7 +4,6 @@ A symbol's noise depends on the link, the packet, the spine and the symbol's ind
 channel keeps the noise of 0 dB and scales the signal, so symbols of any SNR can be added up.
 """
 
-import copy
 import functools
 import math
 from collections.abc import Callable
@@ -30,7 +29,7 @@ STREAM_TYPE = Struct(
         ("erasure", numba.float64),
     ]
 )
-_SUREST_BIT = 1e-12
+SUREST_BIT = 1e-12
 
 
 @kernel
@@ -70,7 +69,7 @@ def _meet(
             if is_erased(stream, key, level):
                 noise[place] = gains[place] = 0
             elif stream.binary:
-                p = max(level, _SUREST_BIT)
+                p = max(level, SUREST_BIT)
                 noise[place] = -1 if uniform(key, 0) < level else 1
                 gains[place] = math.sqrt(math.log((1 - p) / p) / 2)
             else:
@@ -153,8 +152,8 @@ class Stream:
         return each
 
     def _changed(self, **changes: Any) -> Self:
-        other = copy.copy(self)
-        vars(other).update(changes, _branches={})
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), **changes, _branches={})
         other.struct = other._new_struct()
         return other
 

@@ -1,5 +1,6 @@
 """What a link asks of a code: it gives a decoding the symbols, and gets a verdict and its work."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,9 @@ Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Message = Integers
 """A message in whatever form its code likes. The link only hands it on."""
+
+Heard = tuple["Stream", int, int, Floats]
+"""The arguments of `hear`."""
 
 REFUSED, RIGHT, WRONG = range(3)
 
@@ -75,6 +79,13 @@ class Decoding:
     def accepted(self) -> Message:
         """A copy of the message that the last attempt accepted."""
         raise NotImplementedError
+
+    def perils(self, runs: Sequence[Heard]) -> Floats:
+        """After `begin`: how far from decoding the packet is, after 0, 1, 2 … of these symbols.
+
+        A tail makes more copies of packets with higher values. Only their order matters.
+        """
+        return np.zeros(1 + sum(stop - first for _, first, stop, _ in runs))
 
     def lost_spine(self) -> int | None:
         """The spine at which the last attempt lost the true message, if the code can tell."""

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numba import float64, int64
 
 from linksim.channels.noise import draw, gaussian, uniform
 from linksim.channels.stream import FLOATS, INTEGERS, STREAM_TYPE, Stream, is_erased, symbol_at
-from linksim.codes.decoding import REFUSED, RIGHT, Decoding, Floats, Integers, Message, Setup
+from linksim.codes.decoding import REFUSED, RIGHT, Decoding, Floats, Heard, Integers, Message, Setup
 from linksim.codes.messages import message_bits
 from linksim.codes.pam import log_mean_likelihood
 from linksim.compiled import entry, inner, kernel
@@ -52,6 +53,19 @@ def _add_up(
     return len(ends), missing
 
 
+@kernel
+def _densities(
+    stream: Any, first: int, stop: int, levels: Floats, message_key: int, packet: int, c: int
+) -> Floats:
+    packet_key, codeword_key = draw(stream.noise_key, packet), draw(message_key, packet)
+    each = np.empty(stop - first)
+    for at in range(stop - first):
+        _, index, key = symbol_at(stream, packet_key, first + at)
+        level = levels[min(at, len(levels) - 1)]
+        each[at] = _density(stream, key, level, draw(codeword_key, index + stream.far_index), c)
+    return each
+
+
 @functools.cache
 def _compiled() -> Any:
     return entry(_add_up, STREAM_TYPE, int64, INTEGERS, FLOATS, int64, int64, int64, float64)
@@ -86,6 +100,12 @@ class IdealDecoding(Decoding):
             self._message_key, self._packet, self._c, self._missing,
         )  # fmt: skip
         return count, *self.attempt()
+
+    def perils(self, runs: Sequence[Heard]) -> Floats:
+        densities = entry(_densities, STREAM_TYPE, int64, int64, FLOATS, int64, int64, int64)
+        about = (self._message_key, self._packet, self._c)
+        each = [densities(stream.struct, *symbols, *about) for stream, *symbols in runs]
+        return -np.cumsum(np.concatenate([[0.0], *each]))
 
     def accepted(self) -> Message:
         return message_bits(self._n, self._message_key, self._packet, self._crc_bits)

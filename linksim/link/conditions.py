@@ -3,7 +3,7 @@
 import functools
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -48,8 +48,9 @@ class Conditions:
         channel, policy = settings.channel, settings.feedback
         self._channel, self._orbit, self._origin = channel, settings.orbit, origin
         self._keys, self._symbol_time, self.slots = keys, symbol_time, slots
+        self._state_key = keys.state
         self._states = functools.cache(
-            lambda salt: state_of(channel, self._keys.state ^ salt, symbol_time)
+            lambda salt: state_of(channel, self._state_key ^ salt, symbol_time)
         )
         self._state: State = self._states(0)
         self._branch_times, self._salts, self._restarted_at = list[int](), [0], 0
@@ -71,7 +72,7 @@ class Conditions:
 
     def restart(self, time: int, state_key: int, branches: Branches) -> None:
         """The channel starts again with another key. The branches' times count from here."""
-        self._keys, self._restarted_at = replace(self._keys, state=state_key), time
+        self._state_key, self._restarted_at = state_key, time
         self._states.cache_clear()
         self._branch_times = [time, *(time + at for at, _ in branches)]
         self._salts = [0, 0, *(salt for _, salt in branches)]

@@ -51,6 +51,8 @@ class Sender:
         self._processes = Processes(policy.processes, self._admit, self._drop)
         self._last_arrival = now(env)
         self._timers = Timers(env, number, links, self._ran_out)
+        self.log: list[Transmission] | None = None
+        """Whoever wants its transmissions puts a list here."""
 
     @property
     def backlog(self) -> int:
@@ -213,6 +215,8 @@ class Sender:
             transfer.slot_time,
         )  # fmt: skip
         self._put_on_air(transmission, first)
+        if self.log is not None:
+            self.log.append(transmission)
         if transfer.rules.is_overheard:
             transfer.owner.started(transmission)
         return transmission

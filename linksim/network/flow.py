@@ -114,6 +114,8 @@ class RoutedPacket:
 
     def take(self, transfer: Transfer) -> bool:
         if not self.begin():
+            # Without these cycles, it is freed at once.
+            self._transfers, transfer.receptions = [], []
             return False
         transfer.packet, transfer.deadline = self._number, self._deadline
         self._set_deadline()

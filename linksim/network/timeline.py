@@ -11,7 +11,7 @@ from linksim.channels.stream import Stream
 from linksim.copies import fresh
 from linksim.keys import stream_key
 from linksim.link.clock import now
-from linksim.link.conditions import Branches, Conditions, Keys
+from linksim.link.conditions import Conditions, Keys
 from linksim.link.happenings import Watch
 from linksim.link.intake import Decodings, Intake
 from linksim.link.link import Link
@@ -76,20 +76,6 @@ class Timeline:
 
     def run(self) -> None:
         self.env.run(until=self.done)
-
-    def run_alone(self, packet: int, branches: Branches, refused_until: int = 0) -> Batch:
-        """Sends one more packet once the timeline has run, where packets leave no trace.
-
-        Its fate depends on its number and its branches alone. The times given count from its start.
-        """
-        time, batches = now(self.env), list[Batch]()
-        for name, conditions in self.conditions.items():
-            conditions.restart(time, state_key(self._blueprint, name, packet), branches)
-        for link in self.links.values():
-            link.shortcuts.expect_branches(time + refused_until)
-        self._start(Quota(packet, packet, 1), batches.append)
-        self.run()
-        return batches[0]
 
     def _start(self, quota: Quota, sink: Callable[[Batch], None]) -> None:
         blueprint, window = self._blueprint, Window(self.env, self._airtimes)

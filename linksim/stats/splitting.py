@@ -1,7 +1,7 @@
 """The latency tail from weighted packets. Each population of them is one sample."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -53,12 +53,13 @@ class Population:
     undelivered: int = 0
     last_weight: int = 0
 
-    def end(self, latencies: Sequence[int | None], weight: int) -> None:
-        counts = Counter(latencies)
-        self.latencies.add((it, count * weight) for it, count in counts.items() if it is not None)
-        self.undelivered += counts[None] * weight
-        self.runs += len(latencies)
-        self.last_weight = weight
+    def end(self, packets: Iterable[tuple[int | None, int]]) -> None:
+        """Takes each one's latency and weight."""
+        weights = Counter[int | None]()
+        for latency, weight in packets:
+            weights[latency] += weight
+        self.latencies.add((it, weight) for it, weight in weights.items() if it is not None)
+        self.undelivered += weights[None]
 
     def shares(self, latencies: Sequence[int]) -> Floats:
         bins = list(self.latencies)

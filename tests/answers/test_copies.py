@@ -1,8 +1,10 @@
 """What splitting asks of the engine: a copy shares its parent's past, and nothing else."""
 
 import random
+import statistics
 
 import pytest
+from scipy.stats import spearmanr
 
 import linksim
 from linksim.network.calibration import blueprint_of
@@ -17,6 +19,19 @@ class Doubling(linksim.FeedbackPolicy):
         while True:
             yield packet.send(max(4, packet.sent // 2) + int(packet.random.integers(2)))
             yield packet.wait()
+
+
+class Naming(linksim.FeedbackPolicy):
+    memoryless = True
+
+    def transmit(self, packet):
+        yield packet.send(8)
+        while True:
+            nack = yield packet.wait()
+            yield packet.send(spines=[nack.report, 3])
+
+    def report(self, reception):
+        return reception.weakest_spine
 
 
 BASE = {"code": {"n": 16}, "decoder": {"beam": 8}, "channel": {"snr_db": 5}}
@@ -34,6 +49,8 @@ LINKS = {
     "capped": {"link": {"max_symbols": 20}, "channel": {"type": "rician"}},
     "ideal": {"code": {"type": "ideal", "n": 8}, "decoder": {}, "channel": "bsc"},
     "listening": FAR | {"feedback": {"type": Doubling, "loss": 0.2}},
+    "naming": FAR | {"feedback": {"type": Naming}},
+    "complex": {"channel": {"snr_db": 2, "complex": True}},
     "multicast": {"network": {"links": RECEIVERS, "source": "a", "destination": ["b", "c"]}},
 }
 
@@ -57,10 +74,22 @@ def test_a_copy_is_its_parent_up_to_the_branch(name):
             time = luck.randrange(time + 1, parent.decided)
             branches = (*branches, (time, luck.randrange(1, 2**62)))
             copy = run(packet, branches, min(time, parent.refused_until))
-            assert copy == plainly(packet, branches, 0)
+            assert copy == (slowly := plainly(packet, branches, 0))
             assert copy.decided > time
+            assert copy.peril_at(time) == parent.peril_at(time)
+            assert copy.peril_at(copy.decided - 1) == slowly.peril_at(copy.decided - 1)
             changed, parent = changed + (copy != parent), copy
     assert changed >= 5
+
+
+@pytest.mark.parametrize("name", ["plain", "fading", "ideal", "naming", "complex", "multicast"])
+def test_packets_in_more_peril_end_later(name):
+    run = fates(blueprint_of(linksim.Scenario(**BASE | LINKS[name])))
+    packets = [run(packet, (), 0) for packet in range(3000)]
+    time = statistics.median_low(it.decided for it in packets)
+    late = [(it.peril_at(time), it.decided) for it in packets if it.decided > time]
+    # With no tie between them, the rank correlation has a standard error of 1/√count.
+    assert spearmanr(late).statistic > 3 / len(late) ** 0.5
 
 
 @pytest.mark.long

@@ -1,18 +1,17 @@
 """Latency tails, against exact ones and plain counts."""
 
+import functools
 import json
 import math
-import random
 from collections import defaultdict
 
 import numpy as np
 import pytest
-from running import US, cli
+from running import cli
 
 import linksim
 from linksim import InputError, Scenario
 from linksim.study.tail.copies import PopulationWork
-from linksim.study.tail.population import Fate
 
 pytestmark = pytest.mark.filterwarnings("ignore::linksim.LinksimWarning")
 BITS, FLIP = 8, 0.11
@@ -21,7 +20,8 @@ SMALL = {"code": {"n": 16}, "decoder": {"beam": 8}}
 QUEUE = SMALL | {"traffic": {"type": "poisson", "interval": "20 us"}, "packets": 2000}
 
 
-def exact_tail(symbols=300):
+@functools.cache
+def exact_tail(bits=BITS, symbols=1000):
     """The chance that the information density has stayed below n after 0, 1, 2 … symbols."""
     chances, shares = {0: 1.0}, [1.0]
     for sent in range(1, symbols):
@@ -32,7 +32,7 @@ def exact_tail(symbols=300):
         chances = {
             flips: chance
             for flips, chance in later.items()
-            if flips * math.log2(2 * FLIP) + (sent - flips) * math.log2(2 - 2 * FLIP) < BITS
+            if flips * math.log2(2 * FLIP) + (sent - flips) * math.log2(2 - 2 * FLIP) < bits
         }
         shares.append(sum(chances.values()))
     return np.array(shares)
@@ -42,9 +42,9 @@ def tail(tables, workers=1, **options):
     return linksim.tail(Scenario(**tables), workers=workers, **options)
 
 
-def covers(found, share):
+def covers(found, share, bits=BITS):
     """Whether the interval holds the exact share, where that first falls to `share`."""
-    exact = exact_tail()
+    exact = exact_tail(bits)
     symbols = np.argmax(exact <= share)
     _, low, high = found.share_later_than(f"{symbols} us")
     return (low or 0) <= exact[symbols] <= high
@@ -154,10 +154,12 @@ def test_bad_options(options, problem):
 
 
 @pytest.mark.long
-def test_it_agrees_with_an_exact_tail_at_one_in_ten_million():
-    (found,) = tails = tail(IDEAL | {"link": {"max_symbols": 300}})
-    print(tails, np.argmax(exact_tail() <= 1e-7), found.packets)
-    assert covers(found, 1e-7)
+@pytest.mark.parametrize("bits", [BITS, 256])
+def test_it_agrees_with_an_exact_tail_at_one_in_ten_million(bits):
+    (found,) = tails = tail(IDEAL | {"code": IDEAL["code"] | {"n": bits}}, workers=2)
+    symbols = np.argmax(exact_tail(bits) <= 1e-7)
+    print(tails, symbols, exact_tail(bits)[symbols], found.share_later_than(f"{symbols} us"))
+    assert covers(found, 1e-7, bits)
 
 
 @pytest.mark.long
@@ -170,38 +172,10 @@ def test_the_defaults_agree_with_two_million_plain_packets():
         assert low <= (count + 2 * count**0.5) / 2e6 and (count - 2 * count**0.5) / 2e6 <= high
 
 
-def coverage(seeds, down_to):
-    tails = tail(IDEAL | {"sweep": {"seed": range(seeds)}}, down_to=down_to)
-    shares = (down_to**0.5, down_to)
-    covered = {share: sum(covers(it, share) for it in tails) / seeds for share in shares}
+@pytest.mark.long
+@pytest.mark.parametrize("down_to", [1e-3, 1e-7])
+def test_its_intervals_cover_over_a_hundred_seeds(down_to):
+    tails = tail(IDEAL | {"sweep": {"seed": range(100)}}, workers=2, down_to=down_to)
+    covered = {it: sum(covers(found, it) for found in tails) for it in (down_to**0.5, down_to)}
     print(covered, np.mean([it.packets for it in tails]))
-    return min(covered.values())
-
-
-@pytest.mark.long
-def test_its_intervals_cover_over_a_hundred_seeds():
-    assert coverage(100, 1e-3) >= 0.9
-
-
-def random_walks(luck):
-    """The same code without the engine, at a twentieth of the cost: only the flips matter."""
-    gain, loss = math.log2(2 - 2 * FLIP), math.log2((1 - FLIP) / FLIP)
-    needed, known = [math.ceil((BITS + flips * loss) / gain) for flips in range(999)], {}
-
-    def run(packet, branches, _):
-        at, flips = branches[-1][0] // US if branches else 0, []
-        if branches:
-            flips = [it for it in known[packet, branches[:-1]] if it <= at]
-        while (at := at + 1 + int(math.log(luck.random(), 1 - FLIP))) <= needed[len(flips)]:
-            flips.append(at)
-        known[packet, branches] = flips
-        return Fate(needed[len(flips)] * US, needed[len(flips)] * US, 1)
-
-    return run
-
-
-@pytest.mark.long
-def test_its_intervals_cover_at_one_in_ten_million(monkeypatch):
-    luck = random.Random(1)
-    monkeypatch.setattr("linksim.study.tail.copies.fates", lambda _: random_walks(luck))
-    assert coverage(100, 1e-7) >= 0.9
+    assert min(covered.values()) >= 90

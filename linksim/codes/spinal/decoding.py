@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ from numba import boolean, float64, int64
 
 from linksim.channels.stream import FLOATS, INTEGERS, STREAM_TYPE, Stream
 from linksim.codes.crc import POLYNOMIALS
-from linksim.codes.decoding import REFUSED, Decoding, Floats, Integers, Message, Setup
+from linksim.codes.decoding import REFUSED, Decoding, Floats, Heard, Integers, Message, Setup
 from linksim.codes.spinal import kernels
 from linksim.codes.spinal.kernels import RANDOM_SPINE, Receiver
 from linksim.codes.spinal.masses import Masses, new_masses
 from linksim.codes.spinal.ml import Walk, new_walk
+from linksim.codes.spinal.perils import perils
 from linksim.codes.spinal.proof import Rivals, new_rivals
 from linksim.codes.spinal.shape import TreeShape
 from linksim.codes.spinal.stack import Stack, new_stack
@@ -75,6 +76,16 @@ class SpinalDecoding(Decoding):
 
     def accepted(self) -> Message:
         return self.tree.chosen.copy()
+
+    @functools.cached_property
+    def _perils(self) -> Callable[[Tree, bool], Floats]:
+        function: Callable[..., Floats] = entry(perils, Tree.TYPE, boolean)
+        return function
+
+    def perils(self, runs: Sequence[Heard]) -> Floats:
+        for run in runs:
+            self.hear(*run)
+        return self._perils(self.tree, self.setup.binary)[:: self.setup.dimensions]
 
 
 class _Weighing(SpinalDecoding):

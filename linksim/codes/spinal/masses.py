@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from linksim.channels.stream import SUREST_BIT
 from linksim.codes.decoding import Setup
 from linksim.codes.spinal import lanes
 from linksim.codes.spinal.beam import advance, resume, row_of
@@ -20,7 +21,6 @@ from linksim.codes.spinal.tree import Tree
 from linksim.compiled import inner
 
 _MOST_LEVELS = 256
-_SUREST_BIT = 1e-12
 _LOG2_OF_A_DECIBEL = 0.3321928094887362
 # In a hint the last layer's rivals count for 0.3 of their mass, since any later symbol helps there.
 _TAIL_HANDICAP = -1.737
@@ -88,7 +88,7 @@ def _evidence(value: float, gain: float, c: int, scale: float) -> float:
 
 @inner
 def _bit_ratio(crossover: float) -> float:
-    crossover = max(crossover, _SUREST_BIT)
+    crossover = max(crossover, SUREST_BIT)
     return log2((1 - crossover) / crossover) if crossover < 0.5 else 0.0
 
 

@@ -1,14 +1,14 @@
 """Runs a population's packets and their copies, one at a time, through the one engine."""
 
 from dataclasses import dataclass
-
-import numpy as np
+from random import Random
 
 from linksim.keys import stream_key
+from linksim.link.conditions import Branches
 from linksim.network.blueprint import Blueprint
-from linksim.network.ledger import Batch, Quota
+from linksim.network.ledger import Quota
 from linksim.network.records import Outcome, Record
-from linksim.network.timeline import Timeline
+from linksim.network.solo import Solo
 from linksim.stats.split import Split
 from linksim.stats.splitting import Population
 from linksim.study.tail.population import Fate, Run, follow
@@ -23,27 +23,25 @@ class PopulationWork:
     down_to: float
 
     def replicate(self, quota: Quota) -> Population:
-        random = np.random.default_rng(
-            stream_key(self.blueprint.scenario.seed, "tail", quota.index)
-        )
+        random = Random(stream_key(self.blueprint.scenario.seed, "tail", quota.index))
         packets = range(quota.first, quota.first + quota.count)
         return follow(quota.index, packets, fates(self.blueprint), self.down_to, random)
 
 
 def fates(blueprint: Blueprint, plain: bool = False) -> Run:
-    """They all come from one timeline, since building it takes longer than a packet does."""
-    timeline = Timeline(blueprint, Quota(0, 0, 1), lambda _: None, plain=plain)
-    timeline.run()
+    solo = Solo(blueprint, plain)
     listens = any(it.feedback.defines("transmit") for it in blueprint.scenario.links.values())
-    return lambda *copy: _fate(timeline.run_alone(*copy), listens)
 
+    def run(packet: int, branches: Branches, refused_until: int) -> Fate:
+        batch = solo.send(packet, branches, refused_until)
+        (whole,), receivers = batch.packets, batch.hops or batch.packets
+        decided = max(_decided(record, listens) for record in receivers) - whole.arrival
+        is_only_late = len(receivers) == 1 and whole.outcome != Outcome.UNDETECTED
+        latency = whole.latency if whole.delivered else None
+        refused_until = decided - 1 if is_only_late else 0
+        return Fate(decided, latency, whole.attempts, refused_until, solo.perils(decided).at)
 
-def _fate(batch: Batch, listens: bool) -> Fate:
-    (whole,), receivers = batch.packets, batch.hops or batch.packets
-    decided = max(_decided(record, listens) for record in receivers) - whole.arrival
-    is_only_late = len(receivers) == 1 and whole.outcome != Outcome.UNDETECTED
-    latency = whole.latency if whole.delivered else None
-    return Fate(decided, latency, whole.attempts, decided - 1 if is_only_late else 0)
+    return run
 
 
 def _decided(record: Record, listens: bool) -> int:

@@ -1,28 +1,34 @@
-"""Multilevel splitting: a population of packets, refilled with copies of those that are late.
+"""Multilevel splitting: a population of packets, refilled with copies of those in most peril.
 
 A copy is the same packet run again, with every draw after some time made afresh.
 """
 
+import statistics
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
 from typing import NamedTuple
-
-import numpy as np
 
 from linksim.link.conditions import Branches
 from linksim.stats.splitting import WHOLE_WEIGHT, Population
+from linksim.study.tail.places import deal
 
 # A population that stands for this multiple of the wanted share has enough packets beyond it.
 _LAST_STEP = 8
+_PILOTS, _STEPS_IN_A_LATENCY = 9, 10
 
 
-class Fate(NamedTuple):
+@dataclass(frozen=True)
+class Fate:
     decided: int
     """The time from which no draw matters. Whether it has come must rest on earlier draws alone."""
     latency: int | None
     """None if the packet was not delivered."""
     attempts: int
-    refused_until: int = 0
+    refused_until: int
     """Every attempt on the symbols that were out by this time is known to have failed."""
+    peril_at: Callable[[int], float] = field(compare=False)
+    """Ranks packets by how late they look like being. It too must rest on earlier draws alone."""
 
 
 Run = Callable[[int, Branches, int], Fate]
@@ -33,33 +39,53 @@ class _Member(NamedTuple):
     packet: int
     branches: Branches
     fate: Fate
+    weight: int
 
 
-def follow(
-    index: int,
-    packets: range,
-    run: Run,
-    down_to: float,
-    random: np.random.Generator,
-) -> Population:
+def follow(index: int, packets: range, run: Run, down_to: float, random: Random) -> Population:
     """Each packet ends with a weight. Those beyond any latency add up to its share, unbiased."""
-    members = [_Member(packet, (), run(packet, (), 0)) for packet in packets]
-    size, weight = len(members), WHOLE_WEIGHT // len(members)
-    population = Population(index, size, sum(it.fate.attempts for it in members))
+    size, time = len(packets), 0
+    members = [_Member(it, (), run(it, (), 0), WHOLE_WEIGHT // size) for it in packets]
+    population = Population(index, size, sum(it.fate.attempts for it in members), runs=size)
+    # Steps that came from the members' own futures would bias the estimate.
+    pilots = [run(it, [(0, _salt(random))], 0).decided for it in packets[:_PILOTS]]
+    usual = statistics.median_low(pilots)
     # Packets that are never delivered put a floor under the tail, and nothing below it matters.
-    while weight * size > max(_LAST_STEP * down_to * WHOLE_WEIGHT, population.undelivered):
-        level = sorted(it.fate.decided for it in members)[(size - 1) // 2]
-        late = [it for it in members if it.fate.decided > level]
+    while _weight(members) > max(_LAST_STEP * down_to * WHOLE_WEIGHT, population.undelivered):
+        time = min(_half_decided(members), time + 1 + max(usual, time) // _STEPS_IN_A_LATENCY)
+        late = [it for it in members if it.fate.decided > time]
         if not late:
             break
-        population.end([it.fate.latency for it in members if it.fate.decided <= level], weight)
-        weight = weight * len(late) // size
-        # Copies are dealt out evenly, and only the odd ones by chance.
-        parents = np.resize(random.permutation(len(late)), size - len(late)).tolist()
-        members = list(late)
-        for at, salt in zip(parents, random.integers(1, 2**62, len(parents)).tolist(), strict=True):
-            packet, branches = late[at].packet, (*late[at].branches, (level, salt))
-            fate = run(packet, branches, min(level, late[at].fate.refused_until))
-            members.append(_Member(packet, branches, fate))
-    population.end([it.fate.latency for it in members], weight)
+        population.end((it.fate.latency, it.weight) for it in members if it.fate.decided <= time)
+        perils = [it.fate.peril_at(time) for it in late]
+        weights = [it.weight for it in late]
+        members = []
+        for at, weight, count in deal(weights, perils, size, _LAST_STEP * down_to, random):
+            packet, past, fate, _ = late[at]
+            members.append(_Member(packet, past, fate, weight // count))
+            for _ in range(count - 1):
+                branches = (*past, (time, _salt(random)))
+                own = run(packet, branches, min(time, fate.refused_until))
+                members.append(_Member(packet, branches, own, weight // count))
+            population.runs += count - 1
+    population.end((it.fate.latency, it.weight) for it in members)
+    population.last_weight = _weight(members) // len(members)
     return population
+
+
+def _salt(random: Random) -> int:
+    return random.getrandbits(62) or 1
+
+
+def _weight(members: list[_Member]) -> int:
+    return sum(it.weight for it in members)
+
+
+def _half_decided(members: list[_Member]) -> int:
+    """The time by which half of their weight has sent all that it needs."""
+    left = _weight(members)
+    for member in sorted(members, key=lambda it: it.fate.decided):
+        left -= 2 * member.weight
+        if left <= 0:
+            break
+    return member.fate.decided
