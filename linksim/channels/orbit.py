@@ -47,10 +47,6 @@ class Orbit(Table):
         lowest, highest = map(self._cosine, (self.min_elevation, self.peak_elevation))
         return round(2 * math.acos(min(1, lowest / highest)) / self._speed)
 
-    @property
-    def longest_delay(self) -> int:
-        return self.delay_at(0)
-
     def range_km(self, time: int) -> float:
         """The slant range, by the law of cosines at the Earth's centre."""
         from_peak = min(time, self.pass_time) - self.pass_time / 2

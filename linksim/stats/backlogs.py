@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from linksim.network.window import PARTS
+from linksim.stats.loads import Rivals
 from linksim.stats.stored import LinkFacts
 from linksim.stats.tally import Tally
 from linksim.stats.totals import WHOLE, Totals, backlog_series, queue_series
@@ -16,7 +17,7 @@ _STEADY_RISE = 1.7
 
 
 def growing(
-    link: LinkFacts, rivals: list[set[int]], tally: Tally, totals: Totals, can_change: bool
+    link: LinkFacts, crowded: set[int | None], tally: Tally, totals: Totals, can_change: bool
 ) -> Iterator[str]:
     """Of "queue", "decoder" and "feedback". If conditions can change, a rise can begin late."""
 
@@ -25,7 +26,7 @@ def growing(
         return _rises_throughout(backlog) or (can_change and _rises_at_the_end(backlog))
 
     queues = {sender: totals[queue_series(sender)] for sender in link["senders"]}
-    if any(_crowded_out(group, link, totals) in queues for group in rivals) or any(
+    if not crowded.isdisjoint(queues) or any(
         queue["starved"]
         or _is_full(queue, "held", _share(queue, "held") / link["processes"])
         or (queue["unbounded_held"] and rises("queue", sender))
@@ -38,7 +39,7 @@ def growing(
         yield "feedback"
 
 
-def spares(link: LinkFacts, flows: set[int], rivals: list[set[int]], totals: Totals) -> bool:
+def spares(link: LinkFacts, flows: set[int], rivals: set[Rivals], totals: Totals) -> bool:
     """Whether some flows, which go before all others at a link, would have room by themselves."""
 
     def asked(what: str, senders: Iterable[int]) -> float:
@@ -49,7 +50,7 @@ def spares(link: LinkFacts, flows: set[int], rivals: list[set[int]], totals: Tot
 
     load = max(
         asked("held", link["senders"]) / link["processes"],
-        *(asked("needed", group) / link.get("data_share", 1) for group in rivals),
+        *(asked("needed", it.senders) / it.data_share for it in rivals),
     )
     has_room = load < _AS_GOOD_AS_FULL or not asked("unbounded_held", link["senders"])
     return has_room and not asked("starved", link["senders"])
@@ -91,10 +92,10 @@ def _is_full(queue: Tally, what: str, load: float) -> bool:
     return load > 1 or (load > _AS_GOOD_AS_FULL and backed_up)
 
 
-def _crowded_out(senders: set[int], link: LinkFacts, totals: Totals) -> int | None:
-    """Of some senders that take turns, the one with the longest queue, if the air is full."""
-    queues = {sender: totals[queue_series(sender)] for sender in sorted(senders)}
-    load = sum(_share(it, "needed") for it in queues.values()) / link.get("data_share", 1)
+def crowded_out(rivals: Rivals, totals: Totals) -> int | None:
+    """The one with the longest queue, if the air is full."""
+    queues = {sender: totals[queue_series(sender)] for sender in sorted(rivals.senders)}
+    load = sum(_share(it, "needed") for it in queues.values()) / rivals.data_share
     longest = max(queues, key=lambda sender: _share(queues[sender], "queueing"))
     return longest if _is_full(queues[longest], "needed", load) else None
 

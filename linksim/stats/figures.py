@@ -49,11 +49,8 @@ class Figures(Subjects):
     def _loads(self) -> list[float]:
         """Of each link, and of each group of senders that take turns."""
         found = [loads.load_of(link, self.totals) or 0 for link in self.used_links]
-        return found + [
-            loads.transmitter_load(group, link, self.totals)
-            for link in ([] if self.is_format_1 else self.used_links)
-            for group in self.rivals(link)
-        ]
+        groups = () if self.is_format_1 else self._groups
+        return found + [loads.transmitter_load(it, self.totals) for it in groups]
 
     @cached_property
     def packets_for_intervals(self) -> float:

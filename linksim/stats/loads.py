@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from linksim.network.blueprint import Blueprint
 from linksim.network.records import Cause, Outcome, Record
@@ -10,6 +11,13 @@ from linksim.stats.stored import LinkFacts
 from linksim.stats.totals import Totals, queue_series
 
 _CUT_SHORT = (Cause.DEADLINE, Cause.PREEMPTED)
+
+
+class Rivals(NamedTuple):
+    """Senders of which only one can be on the air, and the share of the time that is for data."""
+
+    senders: frozenset[int]
+    data_share: float
 
 
 def queue_sums(hops: Iterable[Record], blueprint: Blueprint) -> Mapping[int, Counter[str]]:
@@ -67,7 +75,7 @@ def load_of(link: LinkFacts, totals: Totals) -> float | None:
     shares = (
         max(
             _asked(totals, sender, "held", link["processes"]),
-            transmitter_load([sender], link, totals),
+            transmitter_load(Rivals(frozenset([sender]), link.get("data_share", 1)), totals),
         )
         for sender in link["senders"]
     )
@@ -81,22 +89,27 @@ def senders_by_node(links: Iterable[LinkFacts]) -> Mapping[str, set[int]]:
     return senders
 
 
-def turn_takers(links: list[LinkFacts], half_duplex: bool | list[str]) -> dict[int, list[set[int]]]:
-    """By sender, the groups that it is in, of which only one member can be on the air."""
+def rivals_by_link(links: list[LinkFacts], half_duplex: bool | list[str]) -> dict[int, set[Rivals]]:
+    """The groups that its senders are in: their node's, and those that half duplex makes."""
     nodes, reaching = senders_by_node(links), defaultdict[tuple[str, str], set[int]](set)
     for link in links if half_duplex else ():
         if half_duplex is True or link["target"] in (half_duplex or ()):
             reaching[link["source"], link["target"]].update(link["senders"])
     shared = (senders | nodes.get(target, set()) for (_, target), senders in reaching.items())
     groups = defaultdict(list)
-    for group in (*nodes.values(), *shared):
+    for group in map(frozenset, (*nodes.values(), *shared)):
         for sender in group:
             groups[sender].append(group)
-    return groups
+    return {
+        link["number"]: {
+            Rivals(group, link.get("data_share", 1))
+            for sender in link["senders"]
+            for group in groups[sender]
+        }
+        for link in links
+    }
 
 
-def transmitter_load(senders: Iterable[int], link: LinkFacts, totals: Totals) -> float:
-    """What some senders that take turns ask of the time that there is for data."""
-    return sum(_asked(totals, sender, "needed") for sender in sorted(senders)) / link.get(
-        "data_share", 1
-    )
+def transmitter_load(rivals: Rivals, totals: Totals) -> float:
+    """What they ask of the time that there is for data."""
+    return sum(_asked(totals, it, "needed") for it in sorted(rivals.senders)) / rivals.data_share

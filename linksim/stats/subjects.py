@@ -29,11 +29,9 @@ class Subjects:
         self.is_format_1 = bool(totals[WHOLE]["format_1"])
         self._nodes = loads.senders_by_node(self.used_links)
         half_duplex = self.is_network and facts["settings"]["network"]["half_duplex"]
-        self._turn_takers = loads.turn_takers(self.used_links, half_duplex)
-
-    def rivals(self, link: LinkFacts) -> list[set[int]]:
-        """The groups of senders that share time on the air with a link's own."""
-        return [group for sender in link["senders"] for group in self._turn_takers[sender]]
+        self._rivals = loads.rivals_by_link(self.used_links, half_duplex)
+        # Many links can share one group, which is then worked out once.
+        self._groups = set[loads.Rivals]().union(*self._rivals.values())
 
     def tally_of(self, link: LinkFacts) -> Tally:
         return self.totals[link_series(link["number"]) if self.is_network else WHOLE]
@@ -47,11 +45,10 @@ class Subjects:
         # A log's own ups and downs are what a run on it is about, and each of them ends.
         on_a_log = any(link["log_time"] for link in self.used_links)
         can_change = not (on_a_log or self.facts["split"]["warm_up"])
+        crowded = {backlogs.crowded_out(it, self.totals) for it in self._groups}
         return {
             link["number"]: list(
-                backlogs.growing(
-                    link, self.rivals(link), self.tally_of(link), self.totals, can_change
-                )
+                backlogs.growing(link, crowded, self.tally_of(link), self.totals, can_change)
             )
             for link in self.used_links
         }
@@ -94,6 +91,6 @@ class Subjects:
             ranked = any(it["number"] not in ahead for it in flows)
             if not ranked or self.growing[link["number"]] != ["queue"]:
                 return False
-            return backlogs.spares(link, ahead, self.rivals(link), self.totals)
+            return backlogs.spares(link, ahead, self._rivals[link["number"]], self.totals)
 
         return [it for it in flow["links"] if not is_spared(self.facts["links"][it])]

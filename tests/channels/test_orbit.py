@@ -37,7 +37,7 @@ def test_a_pass_against_positions_in_space(height, peak, least):
         assert distance == pytest.approx(slant_range(height, elevation))
         assert orbit.delay_at(time) == pytest.approx(distance / C * 1e12, rel=1e-9)
         assert orbit.loss_db_at(time) == pytest.approx(20 * np.log10(distance / height), abs=1e-8)
-    assert orbit.delay_at(5 * orbit.pass_time) == orbit.longest_delay
+    assert orbit.delay_at(5 * orbit.pass_time) == orbit.delay_at(0)
 
 
 def test_the_standards_figure():

@@ -126,7 +126,7 @@ def test_nr_harq() -> None:
 def test_leo() -> None:
     scenario = linksim.load("leo")
     assert scenario.packets == scenario.orbit.pass_time // scenario.traffic.interval + 1
-    assert 2 * scenario.orbit.longest_delay == pytest.approx(12.89e9, abs=0.005e9)
+    assert 2 * scenario.orbit.delay_at(0) == pytest.approx(12.89e9, abs=0.005e9)
     results = run("leo", 102, {"traffic.interval": "5 s"})
     stream, stop_and_wait, ratemore, tracking, arq = results
     assert rising(it["latency_mean_s"] for it in (stream, ratemore, stop_and_wait))
