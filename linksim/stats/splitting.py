@@ -50,20 +50,23 @@ class Population:
     runs: int = 0
     """Its packets and all their copies."""
     latencies: Histogram = field(default_factory=Histogram)
-    undelivered: int = 0
+    undelivered: Counter[str] = field(default_factory=Counter)
+    """Their weight, by cause."""
     last_weight: int = 0
 
-    def end(self, packets: Iterable[tuple[int | None, int]]) -> None:
-        """Takes each one's latency and weight."""
-        weights = Counter[int | None]()
-        for latency, weight in packets:
-            weights[latency] += weight
-        self.latencies.add((it, weight) for it, weight in weights.items() if it is not None)
-        self.undelivered += weights[None]
+    def end(self, packets: Iterable[tuple[int | str, int]]) -> None:
+        """Takes each one's latency, or why it was not delivered, and its weight."""
+        weights = Counter[int]()
+        for end, weight in packets:
+            if isinstance(end, str):
+                self.undelivered[end] += weight
+            else:
+                weights[end] += weight
+        self.latencies.add(weights.items())
 
     def shares(self, latencies: Sequence[int]) -> Floats:
         bins = list(self.latencies)
-        weights = [weight / WHOLE_WEIGHT for _, weight in bins] + [self.undelivered / WHOLE_WEIGHT]
+        weights = [it / WHOLE_WEIGHT for it in (*(it[1] for it in bins), self.undelivered.total())]
         passed = np.searchsorted(
             [float(it) for it, _ in bins], list(map(float, latencies)), "right"
         )

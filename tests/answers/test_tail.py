@@ -16,6 +16,8 @@ from linksim.study.tail.copies import PopulationWork
 pytestmark = pytest.mark.filterwarnings("ignore::linksim.LinksimWarning")
 BITS, FLIP = 8, 0.11
 IDEAL = {"code": {"type": "ideal", "n": BITS, "error": 1}, "channel": {"type": "bsc", "p": FLIP}}
+# By default the transmitter gives up after 128 symbols, where the exact share is still 5e-7.
+DEEP = IDEAL | {"link": {"max_symbols": 1000}}
 SMALL = {"code": {"n": 16}, "decoder": {"beam": 8}}
 QUEUE = SMALL | {"traffic": {"type": "poisson", "interval": "20 us"}, "packets": 2000}
 
@@ -94,7 +96,22 @@ def test_packets_that_are_never_delivered_are_a_floor():
     _, low, high = tails[0].share_later_than("1 s")
     assert low < exact_tail()[30] < high < 1.6 * low
     assert tails[0].latency_at(1e-2).value is None
+    assert noted(tails[0], f"{tails[0].share[-1]:.2g} because the transmitter gave up")
     assert linksim.plot.tail(tails).lines[0].get_ydata()[-1] == tails[0].share[-1]
+
+
+@pytest.mark.parametrize(
+    ("tables", "cause"),
+    [
+        ({"traffic": {"deadline": "12 us"}}, "traffic.deadline passed"),
+        ({"feedback": {"nack_as_ack": 0.1}}, "a NACK was taken for an ACK"),
+        ({"detector": {"type": "crc", "bits": 8}}, "a wrong message was accepted"),
+        ({"scheduler": "titt", "decoder": {"beam": 2}}, "the decoder stalled"),
+    ],
+)
+def test_a_note_says_why_packets_are_never_delivered(tables, cause):
+    (found,) = tail(SMALL | tables, down_to=0.05, within=0.9)
+    assert noted(found, f"because {cause}")
 
 
 def test_it_states_the_collision_floor_and_allows_for_what_it_cannot_see():
@@ -156,7 +173,7 @@ def test_bad_options(options, problem):
 @pytest.mark.long
 @pytest.mark.parametrize("bits", [BITS, 256])
 def test_it_agrees_with_an_exact_tail_at_one_in_ten_million(bits):
-    (found,) = tails = tail(IDEAL | {"code": IDEAL["code"] | {"n": bits}}, workers=2)
+    (found,) = tails = tail(DEEP | {"code": IDEAL["code"] | {"n": bits}}, workers=2)
     symbols = np.argmax(exact_tail(bits) <= 1e-7)
     print(tails, symbols, exact_tail(bits)[symbols], found.share_later_than(f"{symbols} us"))
     assert covers(found, 1e-7, bits)
@@ -175,7 +192,7 @@ def test_the_defaults_agree_with_two_million_plain_packets():
 @pytest.mark.long
 @pytest.mark.parametrize("down_to", [1e-3, 1e-7])
 def test_its_intervals_cover_over_a_hundred_seeds(down_to):
-    tails = tail(IDEAL | {"sweep": {"seed": range(100)}}, workers=2, down_to=down_to)
+    tails = tail(DEEP | {"sweep": {"seed": range(100)}}, workers=2, down_to=down_to)
     covered = {it: sum(covers(found, it) for found in tails) for it in (down_to**0.5, down_to)}
     print(covered, np.mean([it.packets for it in tails]))
     assert min(covered.values()) >= 90

@@ -7,11 +7,19 @@ from linksim.keys import stream_key
 from linksim.link.conditions import Branches
 from linksim.network.blueprint import Blueprint
 from linksim.network.ledger import Quota
-from linksim.network.records import Outcome, Record
+from linksim.network.records import Cause, Outcome, Record
 from linksim.network.solo import Solo
 from linksim.stats.split import Split
 from linksim.stats.splitting import Population
 from linksim.study.tail.population import Fate, Run, follow
+
+_LOSSES = {it: it.name.lower() for it in Cause} | {
+    Cause.NONE: "a wrong message was accepted",
+    Cause.OUT_OF_SYMBOLS: "the transmitter gave up, at link.max_symbols or by its policy",
+    Cause.STALLED: "the decoder stalled",
+    Cause.FALSE_ACK: "a NACK was taken for an ACK",
+    Cause.DEADLINE: "traffic.deadline passed",
+}
 
 
 @dataclass(frozen=True)
@@ -37,9 +45,9 @@ def fates(blueprint: Blueprint, plain: bool = False) -> Run:
         (whole,), receivers = batch.packets, batch.hops or batch.packets
         decided = max(_decided(record, listens) for record in receivers) - whole.arrival
         is_only_late = len(receivers) == 1 and whole.outcome != Outcome.UNDETECTED
-        latency = whole.latency if whole.delivered else None
+        end = whole.latency if whole.delivered else _LOSSES[Cause(whole.cause)]
         refused_until = decided - 1 if is_only_late else 0
-        return Fate(decided, latency, whole.attempts, refused_until, solo.perils(decided).at)
+        return Fate(decided, end, whole.attempts, refused_until, solo.perils(decided).at)
 
     return run
 

@@ -22,8 +22,8 @@ _PILOTS, _STEPS_IN_A_LATENCY = 9, 10
 class Fate:
     decided: int
     """The time from which no draw matters. Whether it has come must rest on earlier draws alone."""
-    latency: int | None
-    """None if the packet was not delivered."""
+    end: int | str
+    """Its latency, or why it was not delivered."""
     attempts: int
     refused_until: int
     """Every attempt on the symbols that were out by this time is known to have failed."""
@@ -51,12 +51,14 @@ def follow(index: int, packets: range, run: Run, down_to: float, random: Random)
     pilots = [run(it, [(0, _salt(random))], 0).decided for it in packets[:_PILOTS]]
     usual = statistics.median_low(pilots)
     # Packets that are never delivered put a floor under the tail, and nothing below it matters.
-    while _weight(members) > max(_LAST_STEP * down_to * WHOLE_WEIGHT, population.undelivered):
+    while _weight(members) > max(
+        _LAST_STEP * down_to * WHOLE_WEIGHT, population.undelivered.total()
+    ):
         time = min(_half_decided(members), time + 1 + max(usual, time) // _STEPS_IN_A_LATENCY)
         late = [it for it in members if it.fate.decided > time]
         if not late:
             break
-        population.end((it.fate.latency, it.weight) for it in members if it.fate.decided <= time)
+        population.end((it.fate.end, it.weight) for it in members if it.fate.decided <= time)
         perils = [it.fate.peril_at(time) for it in late]
         weights = [it.weight for it in late]
         members = []
@@ -68,7 +70,7 @@ def follow(index: int, packets: range, run: Run, down_to: float, random: Random)
                 own = run(packet, branches, min(time, fate.refused_until))
                 members.append(_Member(packet, branches, own, weight // count))
             population.runs += count - 1
-    population.end((it.fate.latency, it.weight) for it in members)
+    population.end((it.fate.end, it.weight) for it in members)
     population.last_weight = _weight(members) // len(members)
     return population
 

@@ -1,6 +1,7 @@
 """Finds each point's latency tail: by splitting if packets are independent, else by counting."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,7 +15,14 @@ from linksim.results.tails import Tail, Tails
 from linksim.scenario.scenario import Point, Scenario
 from linksim.stats.collector import Collector
 from linksim.stats.split import Split
-from linksim.stats.splitting import NO_CURVE, Curve, Population, counted_curve, split_curve
+from linksim.stats.splitting import (
+    NO_CURVE,
+    WHOLE_WEIGHT,
+    Curve,
+    Population,
+    counted_curve,
+    split_curve,
+)
 from linksim.stats.stored import PointFacts
 from linksim.stats.totals import WHOLE
 from linksim.study.dispatch import check_arguments
@@ -123,6 +131,13 @@ class _Splitting:
                 f"Splitting stopped short of ±{self._within:.0%}, at its limit of "
                 f"{_MOST_PACKETS:,} packets and their copies. It gains little where the share "
                 "falls a thousandfold or more from one attempt to the next."
+            )
+        if lost := sum((it.undelivered for it in populations), Counter[str]()):
+            whole = len(populations) * WHOLE_WEIGHT
+            causes = (f"{it / whole:.2g} because {cause}" for cause, it in lost.most_common())
+            notes.append(
+                "Packets that are never delivered put a floor under the tail: a share of "
+                f"{', and '.join(causes)}."
             )
         attempts = sum(it.attempts for it in populations) / max(1, self.packets)
         for event, chance in sudden_chances(self._work.blueprint, attempts).items():
