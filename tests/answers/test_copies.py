@@ -98,7 +98,7 @@ def test_packets_in_more_peril_end_later(name):
 def test_splitting_agrees_with_counting(name):
     ldpc = {"code": {"type": "nr-ldpc", "n": 40, "round_symbols": 40}, "decoder": {}}
     ldpc["channel"] = {"snr_db": 0, "complex": True}
-    scenario = linksim.Scenario(**BASE | LINKS.get(name, ldpc), packets=30_000)
+    scenario = linksim.Scenario(**BASE | LINKS.get(name, ldpc), packets=120_000)
     (split,) = linksim.tail(scenario, down_to=1e-3, workers=1)
     (counted,) = linksim.run(scenario.replace(seed=2), workers=1)
     assert counted["failure_share"] < 0.9

@@ -8,6 +8,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 from running import cli
+from scipy import stats
 
 import linksim
 from linksim import InputError, Scenario
@@ -112,6 +113,23 @@ def test_packets_that_are_never_delivered_are_a_floor():
 def test_a_note_says_why_packets_are_never_delivered(tables, cause):
     (found,) = tail(SMALL | tables, down_to=0.05, within=0.9)
     assert noted(found, f"because {cause}")
+
+
+def test_it_warns_that_arq_repeats_a_hard_message(ideal):
+    (found,) = tail(SMALL | {"feedback": "arq"}, down_to=0.05, within=0.9)
+    assert noted(found, "a rare message can be hard") and not ideal[0].notes
+
+
+def test_a_long_first_burst_still_gives_the_exact_tail():
+    """One attempt takes the share from 1 to 3e-4, which time alone could not split."""
+    bursts = {"scheduler": {"first_burst": 80, "burst": 20}, "feedback": "stop-and-wait"}
+    (found,) = tail(DEEP | bursts, down_to=1e-4, within=0.5)
+    exact = stats.binom.sf(
+        math.floor((80 * math.log2(1.78) - BITS) / math.log2(0.89 / FLIP)), 80, FLIP
+    )
+    share, _, high = found.share_later_than("80 us")
+    # Two margins are four standard errors.
+    assert abs(share - exact) <= 2 * (high - share) <= share
 
 
 def test_it_states_the_collision_floor_and_allows_for_what_it_cannot_see():

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from random import Random
 
+from linksim.codes.ideal import IdealCode
 from linksim.keys import stream_key
 from linksim.link.conditions import Branches
 from linksim.network.blueprint import Blueprint
@@ -60,6 +61,12 @@ def _decided(record: Record, listens: bool) -> int:
     # While a slow decoder works, a policy that listens can still add to what it will be given.
     decoder_time = 0 if listens else record.decoder_wait + record.decoding
     return record.accepted - record.propagation - decoder_time
+
+
+def repeats_hard_messages(blueprint: Blueprint) -> bool:
+    """Whether a message with close neighbours keeps them from try to try, and in all its copies."""
+    repeats = any(not link.feedback.combines for link in blueprint.links_heard.values())
+    return repeats and not isinstance(blueprint.scenario.code, IdealCode)
 
 
 def sudden_chances(blueprint: Blueprint, attempts: float) -> dict[str, float]:

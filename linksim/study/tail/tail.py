@@ -29,7 +29,7 @@ from linksim.study.dispatch import check_arguments
 from linksim.study.inquiry import Inquiry, Send, inquire
 from linksim.study.replication import Work
 from linksim.study.run import plan, warn_of_notes
-from linksim.study.tail.copies import PopulationWork, sudden_chances
+from linksim.study.tail.copies import PopulationWork, repeats_hard_messages, sudden_chances
 from linksim.theory.collisions import least_collision_error
 from linksim.units import SECOND
 
@@ -129,8 +129,14 @@ class _Splitting:
         if self._is_complete and curve.margin(self._down_to) > self._within:
             notes.append(
                 f"Splitting stopped short of ±{self._within:.0%}, at its limit of "
-                f"{_MOST_PACKETS:,} packets and their copies. It gains little where the share "
-                "falls a thousandfold or more from one attempt to the next."
+                f"{_MOST_PACKETS:,} packets and their copies. It gains least under ARQ, and where "
+                "the share falls a thousandfold from one attempt to the next."
+            )
+        if populations and repeats_hard_messages(self._work.blueprint):
+            notes.append(
+                "Each try repeats the same symbols, so a rare message can be hard in all of them. "
+                "Splitting meets such messages only among the packets that it starts with, so far "
+                "down the tail its shares and their intervals are often too low."
             )
         if lost := sum((it.undelivered for it in populations), Counter[str]()):
             whole = len(populations) * WHOLE_WEIGHT
