@@ -1,5 +1,6 @@
 """What splitting asks of the engine: a copy shares its parent's past, and nothing else."""
 
+import math
 import random
 import statistics
 
@@ -99,11 +100,18 @@ def test_splitting_agrees_with_counting(name):
     ldpc = {"code": {"type": "nr-ldpc", "n": 40, "round_symbols": 40}, "decoder": {}}
     ldpc["channel"] = {"snr_db": 0, "complex": True}
     scenario = linksim.Scenario(**BASE | LINKS.get(name, ldpc), packets=120_000)
-    (split,) = linksim.tail(scenario, down_to=1e-3, workers=1)
-    (counted,) = linksim.run(scenario.replace(seed=2), workers=1)
+    splits = linksim.tail(scenario.replace(sweep={"seed": [1, 2, 3, 4]}), down_to=1e-3, workers=1)
+    (counted,), first = linksim.run(scenario.replace(seed=5), workers=1), splits[0]
     assert counted["failure_share"] < 0.9
     for share in (0.3, 0.03, 2e-3):
-        latency = f"{round(1e12 * (split.latency_at(share).value or split.latency_s[-1]))} ps"
-        ours, theirs = split.share_later_than(latency), counted.share_later_than(latency)
-        print(name, latency, ours, theirs)
-        assert ours.low <= theirs.high and theirs.low <= ours.high
+        latency = f"{round(1e12 * (first.latency_at(share).value or first.latency_s[-1]))} ps"
+        ours = [it.share_later_than(latency) for it in splits]
+        theirs = counted.share_later_than(latency)
+        gap = statistics.mean(it.value for it in ours) - theirs.value
+        error = math.hypot(standard_error(theirs), *(standard_error(it) / 4 for it in ours))
+        print(name, latency, theirs.value, f"{gap / error:+.1f} standard errors")
+        assert abs(gap) <= 4 * error
+
+
+def standard_error(estimate):
+    return (estimate.high - estimate.low) / 4
