@@ -39,7 +39,7 @@ def test_empty_file(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(b"a"), "gzip archive"),
+        (gzip.compress(b"a", mtime=0), "gzip archive"),
         (b"PK\x03\x04rest", "xlsx workbook"),
         (b"one line\r\nand another \x00", "line 2: binary content"),
         ("abc".encode("utf-16")[:-1], "damaged"),
