@@ -77,15 +77,11 @@ class SpinalDecoding(Decoding):
     def accepted(self) -> Message:
         return self.tree.chosen.copy()
 
-    @functools.cached_property
-    def _perils(self) -> Callable[[Tree, bool], Floats]:
-        function: Callable[..., Floats] = entry(perils, Tree.TYPE, boolean)
-        return function
-
     def perils(self, runs: Sequence[Heard]) -> Floats:
         for run in runs:
             self.hear(*run)
-        return self._perils(self.tree, self.setup.binary)[:: self.setup.dimensions]
+        each: Floats = entry(perils, Tree.TYPE, boolean)(self.tree, self.setup.binary)
+        return each[:: self.setup.dimensions]
 
 
 class _Weighing(SpinalDecoding):
