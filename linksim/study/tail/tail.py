@@ -105,10 +105,11 @@ class _Splitting:
     def add(self, population: Population) -> None:
         self._done[population.index] = population
 
+    def _populations(self) -> list[Population]:
+        return [self._done[it] for it in sorted(self._done)]
+
     def _curve(self) -> Curve:
-        return (
-            split_curve([self._done[it] for it in sorted(self._done)]) if self._done else NO_CURVE
-        )
+        return split_curve(self._populations()) if self._done else NO_CURVE
 
     def run(self, send: Send) -> None:
         doing = f"Splitting down to {self._down_to:.3g}"
@@ -125,7 +126,7 @@ class _Splitting:
         self._is_complete = True
 
     def answer(self) -> Tail:
-        curve, notes, populations = self._curve(), list(self._notes), self._done.values()
+        curve, notes, populations = self._curve(), list(self._notes), self._populations()
         if self._is_complete and curve.margin(self._down_to) > self._within:
             notes.append(
                 f"Splitting stopped short of ±{self._within:.0%}, at its limit of "
